@@ -13,11 +13,17 @@ from typing import Any, TypeVar, cast
 import llvmlite
 import numba
 import numpy as np
-from numba.core import caching, config, serialize
+from numba.core import caching, config, event, serialize
 from numba.extending import register_jitable
 
-from garchlib._pipeline import FOR_ENTRIES, FOR_PARTS
-from garchlib._sources import compiled_sources
+from garchlib._sources import compiled_sources, unchanged
+from garchlib._waiting import Waiting
+
+# The shorter way rests on numba's private methods, so an untried version takes its usual one.
+if (0, 61) <= numba.version_info.short <= (0, 68):
+    from garchlib._pipeline import FOR_ENTRIES, FOR_PARTS
+else:
+    FOR_ENTRIES = FOR_PARTS = {}
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -34,6 +40,7 @@ _OPTIONS: dict[str, Any] = {
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 _sources_at_import = cache(compiled_sources)
+event.register("numba:compile", Waiting())  # type: ignore[no-untyped-call]
 
 
 def compiled(function: Function) -> Function:
@@ -86,7 +93,7 @@ class _SealedCache(caching.FunctionCache):
     def save_overload(self, sig: Any, data: Any) -> None:
         with suppress(Exception):
             # After an upgrade, a process that is still running may hold modules of both versions.
-            if compiled_sources() != _sources_at_import() or not self._impl.check_cachable(data):
+            if not (unchanged(_sources_at_import()) and self._impl.check_cachable(data)):
                 return
             path = self._path(sig, data.codegen)
             code = serialize.dumps(self._impl.reduce(data))  # type: ignore[no-untyped-call]

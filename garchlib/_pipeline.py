@@ -1,21 +1,25 @@
-"""A shorter way through numba's compiler, and a word to whoever waits for it.
+"""A shorter way through numba's compiler, for code that is only loops and arithmetic.
 
 numba optimises every function three times and turns it into machine code, and then does all that
-again inside each caller. Here only the outermost function is optimised and translated, once. That
-rests on numba's private methods, so a version that has not been tried takes its usual way.
+again inside each caller. Here only the outermost function is optimised and translated, once. The
+passes for closures, ``with`` and the like are left out, and a variable keeps one type throughout.
 """
 
-import gc
-import multiprocessing
-import sys
-from contextlib import suppress
 from typing import Any
 
-import numba
-from numba.core import codegen, compiler, event
+from numba.core import codegen, compiler, typed_passes, untyped_passes
+from numba.core.compiler_machinery import PassManager
 
-_TRIED = (0, 61) <= numba.version_info.short <= (0, 68)
-_NOTICE = "garchlib is compiling its numerical code. That takes some seconds, the first time only."
+from garchlib._translation import Lowering, Typing
+
+_PASSES = (
+    untyped_passes.TranslateByteCode,
+    untyped_passes.FixupArgs,
+    Typing,
+    typed_passes.AnnotateTypes,
+    Lowering,
+    typed_passes.NoPythonBackend,
+)
 
 
 class _Entry(codegen.JITCodeLibrary):
@@ -24,6 +28,10 @@ class _Entry(codegen.JITCodeLibrary):
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        manager, builder = self._codegen._module_pass_manager()
+        manager.run(self._final_module, builder)
 
 
 class _Part(_Entry):
@@ -42,44 +50,19 @@ class _Part(_Entry):
 
 def _options(library: type[_Entry]) -> dict[str, Any]:
     class Pipeline(compiler.Compiler):
+        def define_pipelines(self) -> list[PassManager]:
+            manager = PassManager("nopython")
+            for step in _PASSES:
+                manager.add_pass(step)
+            manager.finalize()
+            return [manager]
+
         def compile_extra(self, function: Any) -> Any:
             self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
             self.state.library.enable_object_caching()
             return super().compile_extra(function)  # type: ignore[no-untyped-call]
 
-    return {"pipeline_class": Pipeline} if _TRIED else {}
+    return {"pipeline_class": Pipeline}
 
 
 FOR_ENTRIES, FOR_PARTS = _options(_Entry), _options(_Part)
-
-
-class _Waiting(event.Listener):
-    """Says once that we compile. Meanwhile the collector rests: it took a tenth of the time."""
-
-    said, depth, collecting = False, 0, False
-
-    def on_start(self, compiling: Any) -> None:
-        if not self._ours(compiling):
-            return
-        self.depth += 1
-        if self.depth == 1:
-            self.collecting = gc.isenabled()
-            gc.disable()
-        if not self.said and multiprocessing.parent_process() is None:
-            self.said = True
-            with suppress(AttributeError, OSError, ValueError):  # stderr may be absent or closed
-                if sys.stderr.isatty():
-                    print(_NOTICE, file=sys.stderr, flush=True)
-
-    def on_end(self, compiling: Any) -> None:
-        if self._ours(compiling):
-            self.depth -= 1
-            if self.depth == 0 and self.collecting:
-                gc.enable()
-
-    @staticmethod
-    def _ours(compiling: Any) -> bool:
-        return str(compiling.data["dispatcher"].py_func.__module__).startswith("garchlib.")
-
-
-event.register("numba:compile", _Waiting())  # type: ignore[no-untyped-call]

@@ -39,9 +39,23 @@ def compiled_sources(package: Path = _PACKAGE) -> dict[str, str]:
     while pending:
         name = pending.pop()
         if name in texts and name not in digests:
-            digests[name] = hashlib.sha256(texts[name].encode()).hexdigest()
+            digests[name] = _digest(texts[name])
             pending += imports(name)
     return dict(sorted(digests.items()))
+
+
+def unchanged(digests: dict[str, str], package: Path = _PACKAGE) -> bool:
+    """Whether the files of those modules still have those digests."""
+    for name, digest in digests.items():
+        path = package.parent.joinpath(*name.split("."))
+        path = own if (own := path / "__init__.py").is_file() else path.with_suffix(".py")
+        if not path.is_file() or _digest(path.read_text(encoding="utf-8")) != digest:
+            return False
+    return True
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _imports(text: str, parent: tuple[str, ...], modules: Container[str]) -> Iterator[str]:

@@ -21,7 +21,8 @@ LAYERS = [
     "models",
     "innovations _series",
     "_arguments _compile _dates",
-    "errors _pipeline _sources __version__",
+    "errors _pipeline _sources _waiting __version__",
+    "_translation",
 ]
 
 

@@ -95,10 +95,11 @@ def _convolve(
                 start = max(0, -shift)
                 a, b = np.uint64(start), np.uint64(start + shift)
                 tail = density = integral = 0.0
-                for n in range(np.uint64(max(0, length - shift - start))):
-                    tail += signal[a + n] * filters[part, 0, phase, b + n]
-                    density += signal[a + n] * filters[part, 1, phase, b + n]
-                    integral += signal[a + n] * filters[part, 2, phase, b + n]
-                for quantity, value in enumerate((tail, density, integral)):
+                for j in range(np.uint64(max(0, length - shift - start))):
+                    tail += signal[a + j] * filters[part, 0, phase, b + j]
+                    density += signal[a + j] * filters[part, 1, phase, b + j]
+                    integral += signal[a + j] * filters[part, 2, phase, b + j]
+                for quantity in range(3):
+                    value = (tail, density, integral)[quantity]
                     result[row, quantity, 0, k] += -value if part else value
                     result[row, quantity, 1, k] += value

@@ -16,12 +16,24 @@ from garchlib.errors import DataError
 def clean(series: ArrayLike, name: str, *, at_least: int) -> tuple[Floats, Any]:
     """Finite floats, without the missing values at either end, and their labels or positions."""
     values, index = _one_column(series, name)
-    finite = np.isfinite(values)
-    if not finite.all():
-        present = np.flatnonzero(~np.isnan(values))
-        span = slice(present[0], present[-1] + 1) if present.size else slice(0, 0)
-        values, index, finite = values[span], index[span], finite[span]
-    if not finite.all():
+    if not np.isfinite(values).all():
+        values, index = _trimmed(values, index, name)
+    if values.size < at_least:
+        raise DataError(f"Too few {name}: there are {values.size}, and {at_least} are needed.")
+    require_order(index, name)
+    return values, index
+
+
+def dot(a: Floats, b: Floats) -> float:
+    """For long series, BLAS would start threads, and the last digits would depend on how many."""
+    return float(a.dot(b) if a.size < 10_000 else np.einsum("i,i", a, b))
+
+
+def _trimmed(values: Floats, index: Any, name: str) -> tuple[Floats, Any]:
+    present = np.flatnonzero(~np.isnan(values))
+    span = slice(present[0], present[-1] + 1) if present.size else slice(0, 0)
+    values, index = values[span], index[span]
+    if not (finite := np.isfinite(values)).all():
         first = int(np.argmin(finite))
         if np.isnan(values[first]):
             raise DataError(
@@ -33,9 +45,6 @@ def clean(series: ArrayLike, name: str, *, at_least: int) -> tuple[Floats, Any]:
             f"{name} have an infinite value at {place(index, first)}. A price of zero gives an "
             "infinite return: correct it or remove it."
         )
-    if values.size < at_least:
-        raise DataError(f"Too few {name}: there are {values.size}, and {at_least} are needed.")
-    require_order(index, name)
     return values, index
 
 

@@ -54,6 +54,8 @@ class _TypingContext:
             return self._context.resolve_function_type(function, kinds, keywords)
         if key is operator.getitem and _is_element(*kinds):
             return typing.signature(kinds[0].dtype, *kinds)
+        if key is operator.getitem and isinstance(kinds[0], types.UniTuple):
+            kinds = kinds[0], types.unliteral(kinds[1])
         plain = tuple(map(types.unliteral, kinds)) if _numbers(kinds) else tuple(kinds)
         if _is_extreme(function, plain):
             return typing.signature(self._context.unify_types(*plain), *plain)

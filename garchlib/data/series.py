@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from garchlib._arguments import Floats
 from garchlib._dates.order import oldest_first, place
-from garchlib._series import clean, labels
+from garchlib._series import clean, dot, labels
 from garchlib.errors import DataError
 
 _SCALES = (1e-70, 1e70)
@@ -59,8 +59,7 @@ def require_returns(values: Floats) -> None:
         )
     # Von Neumann's ratio is near 2 for returns, and near 0 for a level that wanders.
     steps, centred = values[1:] - values[:-1], values - values.sum() / values.size
-    ratio = np.einsum("i,i", steps, steps) / np.einsum("i,i", centred, centred)
-    if ratio < (1.0 if low > 0 else 0.1):
+    if dot(steps, steps) < (1.0 if low > 0 else 0.1) * dot(centred, centred):
         raise DataError(
             "These look like prices or levels, not returns: each value is close to the one "
             "before. Pass log_returns(prices), or the differences of a level."

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from garchlib._arguments import Floats
 from garchlib._compile import compiled, inner
 from garchlib.horizon.lattice.interpolation import POINTS, lagrange
-from garchlib.horizon.lattice.lanes import LANES, add_product, load, repeat, store
+from garchlib._lanes import LANES, add_product, load, repeat, store
 
 PDF, CDF, PPF, SHORTFALL = range(4)
 

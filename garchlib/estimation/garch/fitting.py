@@ -11,6 +11,7 @@ from garchlib.data.series import clean_returns
 from garchlib.errors import GarchlibError
 from garchlib.estimation.doubts import announce
 from garchlib.estimation.garch.assembly import assemble
+from garchlib.estimation.garch.newton import Surface
 from garchlib.estimation.garch.starts import bounds, search
 from garchlib.estimation.sample import FEWEST_RETURNS, standardise
 from garchlib.innovations import ParetoTails
@@ -80,7 +81,7 @@ def fit(
     sample = standardise(values, with_mean=with_mean)
     student = innovation not in ("normal", "evt")
     low, high = bounds(student=student, with_mean=with_mean, leverage=leverage)
-    top, outer, variances = search(sample.y, sample.start, low, high)
+    top = search(Surface(sample.y, sample.start), low, high)
     if student and innovation != "t":
         from garchlib.estimation.garch.other_laws import continue_with
 
@@ -90,8 +91,8 @@ def fit(
             sample,
             top.theta,
             top.hessian,
-            outer,
-            variances * sample.scale**2,
+            top.outer,
+            top.variances * sample.scale**2,
             loglikelihood=top.value - values.size * math.log(sample.scale),
             converged=top.converged,
             index=index,

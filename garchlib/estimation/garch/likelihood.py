@@ -7,8 +7,8 @@ The recursion starts from h_0 = e_0^2 = the mean of (y - mu)^2, recomputed at ea
 Fiorentini, Calzolari & Panattoni (1996). ``start`` gives that value as the coefficients of a
 quadratic in mu, so a fixed start is a special case. Half of that first square is a fall.
 
-A recursion cannot be vectorised, but the sums over it can. The data are therefore taken in
-blocks that stay in the processor's cache: one loop runs the recursions, and the next adds up.
+The data are taken in blocks that stay in the processor's cache: one loop runs the recursions, and
+the next adds up. No sum depends on the order of the returns, which is that of ``segments``.
 """
 
 import math
@@ -17,67 +17,21 @@ import numpy as np
 
 from garchlib._arguments import Floats
 from garchlib._compile import compiled, inner
+from garchlib._lanes import LANES, load_half, store
+from garchlib.estimation.garch.segments import (SEGMENTS, STATES, advance, begin, collect, deal, first_state, of_a_fall)
 from garchlib.models.steps.factor import FactorStep
 
-_BLOCK = 256
-_STATES = 14
-WORK = (28, _BLOCK)
-
-
-@inner
-def _down(theta: Floats) -> float:
-    return float(theta[5] if theta.size > 5 else theta[2])
-
-
-@inner
-def _first_state(theta: Floats, start: Floats, state: Floats) -> None:
-    """h_1 and its derivatives by (m, w, a, b), (mm, ma, mb, wb, ab, bb) and (g, mg, gb).
-
-    g is the leverage, and a is alpha at a fixed leverage. The other derivatives are 0.
-    """
-    mu, omega, p = theta[0], theta[1], (theta[2] + _down(theta)) / 2 + theta[3]
-    level = start[0] + mu * (start[1] + mu * start[2])
-    slope = start[1] + 2 * mu * start[2]
-    state[8] = state[9] = state[10] = state[13] = 0.0
-    state[0], state[1], state[2], state[3], state[4] = omega + p * level, p * slope, 1, level, level
-    state[5], state[6], state[7] = 2 * p * start[2], slope, slope
-    state[11], state[12] = level / 2, slope / 2
-
-
-@inner
-def _recurse(y: Floats, theta: Floats, state: Floats, path: Floats) -> None:
-    """Write the states of one block into ``path``, and leave the next one in ``state``."""
-    mu, omega, up, beta, down = theta[0], theta[1], theta[2], theta[3], _down(theta)
-    h, m, w, a, b = state[0], state[1], state[2], state[3], state[4]
-    mm, ma, mb, wb, ab, bb = state[5], state[6], state[7], state[8], state[9], state[10]
-    for t in range(y.size):
-        path[0, t], path[1, t], path[2, t], path[3, t], path[4, t] = h, m, w, a, b
-        path[5, t], path[6, t], path[7, t] = mm, ma, mb
-        path[8, t], path[9, t], path[10, t] = wb, ab, bb
-        e = y[t] - mu
-        alpha = down if e < 0 else up
-        mm, ma, mb = 2 * alpha + beta * mm, beta * ma - 2 * e, m + beta * mb
-        wb, ab, bb = w + beta * wb, a + beta * ab, 2 * b + beta * bb
-        m, w, a, b = beta * m - 2 * alpha * e, 1 + beta * w, e * e + beta * a, h + beta * b
-        h = (omega + alpha * e * e) + beta * h
-    state[0], state[1], state[2], state[3], state[4] = h, m, w, a, b
-    state[5], state[6], state[7], state[8], state[9], state[10] = mm, ma, mb, wb, ab, bb
-    if theta.size > 5:
-        g, mg, gb = state[11], state[12], state[13]
-        for t in range(y.size):
-            path[11, t], path[12, t], path[13, t] = g, mg, gb
-            fall = min(y[t] - mu, 0.0)
-            g, mg, gb = fall * fall + beta * g, beta * mg - 2 * fall, g + beta * gb
-        state[11], state[12], state[13] = g, mg, gb
+_BLOCK = 128
+WORK = (STATES + 13, _BLOCK + LANES)
 
 
 @inner
 def _sum_of_logs(values: Floats) -> float:
     """With one logarithm: exponents are added and mantissas multiplied."""
-    exponents, product = np.int64(0), 1.0
+    exponents, product = np.int64(-1023 * values.size), 1.0
     for t in range(values.size):
         bits = np.float64(values[t]).view(np.int64)
-        exponents += (bits >> 52) - 1023
+        exponents += np.int64(np.uint64(bits) >> np.uint64(52))
         product *= np.int64((bits & 0x000FFFFFFFFFFFFF) | 0x3FF0000000000000).view(np.float64)
     return math.log(product) + float(exponents) * math.log(2.0)
 
@@ -145,10 +99,9 @@ def _add_block(n: int, path: Floats, d: Floats, gradient: Floats, hessian: Float
         aa += lhh * a * a
         ab += lhh * a * b + lh * path[9, t]
         bb += lhh * b * b + lh * path[10, t]
-    for i, total in enumerate((gm, gw, ga, gb)):
-        gradient[i] += total
     upper, k = (mm, mw, ma, mb, ww, wa, wb, aa, ab, bb), 0
     for i in range(4):
+        gradient[i] += (gm, gw, ga, gb)[i]
         for j in range(i, 4):
             hessian[i, j] += upper[k]
             k += 1
@@ -174,8 +127,8 @@ def _add_nu_block(
         a += by_h * path[3, t]
         b += by_h * path[4, t]
     gradient[4] += first
-    for i, total in enumerate((m, w, a, b, second)):
-        hessian[i, 4] += total
+    for i in range(5):
+        hessian[i, 4] += (m, w, a, b, second)[i]
 
 
 @inner
@@ -196,8 +149,8 @@ def _add_leverage_block(
         tails += 0.5 * (q - 3) * q * (c * d[6, t]) * (c * d[6, t]) * g / path[0, t]
         second += bent * g
     gradient[5] += first
-    for i, total in enumerate((m, w, a, b, tails, second)):
-        hessian[i, 5] += total
+    for i in range(6):
+        hessian[i, 5] += (m, w, a, b, tails, second)[i]
 
 
 @inner
@@ -229,37 +182,38 @@ def _add_scores(
 @inner
 def one_pass(
     y: Floats,
+    total: int,
     theta: Floats,
     start: Floats,
     gradient: Floats,
     hessian: Floats,
+    state: Floats,
     work: Floats,
     variances: Floats,
     outer: Floats,
 ) -> float:
     """The log-likelihood. Its derivatives are written into ``gradient`` and ``hessian``.
 
-    If there is room in ``variances``, the pass finds those too, with the next one, and puts the
-    outer product of the scores into ``outer``. ``work`` has the shape ``WORK``.
+    ``y`` holds ``total`` returns, dealt out. If there is room in ``variances``, the pass finds those
+    too, in the same places, and puts the outer product of the scores into ``outer``. ``work`` has
+    the shape ``WORK``.
     """
     eta, size, scoring = theta[4], theta.size, variances.size > 0
-    path, d, rows, state = work[:_STATES], work[_STATES:21], work[21:27], work[27]
-    _first_state(theta, start, state)
+    path, d, rows = work[:STATES], work[STATES : STATES + 7], work[STATES + 7 :]
+    begin(y, total, theta, start, state, path)
     for i in range(size):
         gradient[i] = 0.0
         for j in range(size):
             hessian[i, j] = outer[i, j] = 0.0
     log_variances = log_dampings = squares = 0.0
     for first in range(0, y.size, _BLOCK):
-        block = y[first : first + _BLOCK]
-        n = block.size
-        _recurse(block, theta, state, path)
-        _partials(block, path[0], theta[0], eta, d)
+        places, n = min(_BLOCK, y.size - first), min(_BLOCK, total - first)
+        advance(y, first, places, theta, state, path, 1)
+        _partials(y[first : first + n], path[0], theta[0], eta, d)
         if scoring:
             _add_scores(n, eta, size, path, d, rows, outer)
-            for t in range(n):
-                variances[np.uint64(first + t)] = path[0, t]
-            variances[first + n] = state[0]
+            for t in range(0, places, SEGMENTS):
+                store(variances, first + t, load_half(path, (0, t)))
         squares += _add_block(n, path, d, gradient, hessian)
         if size > 5:
             _add_leverage_block(n, eta, path, d, gradient, hessian)
@@ -271,17 +225,17 @@ def one_pass(
     if eta > 0:
         nu = 1 / eta
         constant, slope, bend = _t_constant(nu)
-        value = y.size * constant + 0.5 * ((nu + 1) * log_dampings - log_variances)
-        by_nu = gradient[4] + y.size * slope + 0.5 * log_dampings
+        value = total * constant + 0.5 * ((nu + 1) * log_dampings - log_variances)
+        by_nu = gradient[4] + total * slope + 0.5 * log_dampings
         # From nu to 1/nu, in which the likelihood is close to quadratic.
         gradient[4] = -nu * nu * by_nu
-        hessian[4, 4] = nu * nu * nu * (nu * (hessian[4, 4] + y.size * bend) + 2 * by_nu)
+        hessian[4, 4] = nu * nu * nu * (nu * (hessian[4, 4] + total * bend) + 2 * by_nu)
         for i in range(4):
             hessian[i, 4] *= -nu * nu
         if theta.size > 5:
             hessian[4, 5] *= -nu * nu
     else:
-        value = -0.5 * (y.size * math.log(2 * math.pi) + log_variances + squares)
+        value = -0.5 * (total * math.log(2 * math.pi) + log_variances + squares)
     for i in range(theta.size):
         for j in range(i):
             hessian[i, j] = hessian[j, i]
@@ -298,37 +252,40 @@ def one_pass(
 def variance_path(y: Floats, theta: Floats, start: Floats) -> Floats:
     """The variance of each return, and last that of the next one."""
     mu, omega, up, beta = theta[:4].tolist()
-    _first_state(theta, start, state := np.empty(_STATES))
-    variances = np.concatenate([state[:1], y - mu])
-    FactorStep(omega, beta, _down(theta), up).run(variances[1:], variances[0], True)
+    first_state(theta, start, state := np.empty((STATES, 1)))
+    variances = np.concatenate([state[0], y - mu])
+    FactorStep(omega, beta, of_a_fall(theta), up).run(variances[1:], variances[0], True)
     return variances
 
 
 def variance_slopes(y: Floats, theta: Floats, start: Floats) -> tuple[Floats, Floats]:
     """The variance of each return, and by row its derivatives by the parameters but 1/nu."""
-    _whole_path(y, theta, start, np.empty(_STATES), path := np.empty((_STATES, y.size)))
-    if theta.size == 5:
-        return path[0], path[1:5]
-    path[3] -= path[11]
-    return path[0], path[[1, 2, 3, 4, 11]]
+    path = _whole_path(deal(y), y.size, theta, start)
+    if theta.size > 5:
+        path[3] -= path[11]
+        path[5] = path[11]
+    rows = collect(path[: theta.size], y.size)
+    return rows[0, :-1], rows[1:, :-1]
+
+
+def _whole_path(dealt: Floats, n: int, theta: Floats, start: Floats) -> Floats:
+    path = np.empty((STATES, dealt.size))
+    _fill_path(dealt, n, theta, start, np.empty((STATES, SEGMENTS)), path)
+    return path
 
 
 @compiled
-def _whole_path(y: Floats, theta: Floats, start: Floats, state: Floats, path: Floats) -> None:
-    _first_state(theta, start, state)
-    _recurse(y, theta, state, path)
+def _fill_path(y: Floats, n: int, theta: Floats, start: Floats, state: Floats, path: Floats) -> None:
+    begin(y, n, theta, start, state, path)
+    advance(y, 0, y.size, theta, state, path, 1)
 
 
 def scores(y: Floats, theta: Floats, start: Floats) -> Floats:
     """The gradient of each log-density, by parameter."""
-    path, d, rows = (
-        np.empty((_STATES, y.size)),
-        np.empty((7, y.size)),
-        np.zeros((theta.size, y.size)),
-    )
-    _whole_path(y, theta, start, np.empty(_STATES), path)
-    _whole_scores(y, theta, path, d, rows, np.zeros((theta.size, theta.size)))
-    return rows
+    path = _whole_path(dealt := deal(y), y.size, theta, start)
+    d, rows = np.empty((7, dealt.size)), np.zeros((theta.size, dealt.size))
+    _whole_scores(dealt[: y.size], theta, path, d, rows, np.zeros((theta.size, theta.size)))
+    return collect(rows, y.size)[:, :-1]
 
 
 @compiled

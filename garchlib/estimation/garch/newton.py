@@ -1,13 +1,15 @@
 """Newton's method inside a box, damped where the likelihood is not concave."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from garchlib._arguments import Floats
 from garchlib._compile import compiled
+from garchlib._lanes import aligned
 from garchlib.estimation.box_step import step_to
 from garchlib.estimation.garch.likelihood import WORK, one_pass
+from garchlib.estimation.garch.segments import SEGMENTS, STATES, collect, deal
 
 _MAX_STEPS = 300
 # Twice the gain that one more step promises. Its root is the distance left, in standard errors.
@@ -24,51 +26,46 @@ class Maximum(NamedTuple):
     gradient: Floats
     hessian: Floats
     converged: bool
-    outer: Floats | None  # product of the scores, if the last pass found it
+    outer: Floats  # product of the scores; empty unless the last pass found it
+    variances: Floats  # likewise, and last that of the next return
 
 
-def maximise(
-    y: Floats, theta: Floats, start: Floats, low: Floats, high: Floats, variances: Floats = _NOTHING
-) -> Maximum:
-    """Climb from ``theta``.
+class Surface:
+    """The log-likelihood of the returns ``y``, with the room that its passes work in."""
 
-    Given room for the ``variances``, a pass that promises to be the last also does the work of
-    ``outer_product``.
-    """
-    return _call(y, theta, start, low, high, _MAX_STEPS, variances)
+    def __init__(self, y: Floats, start: Floats) -> None:
+        self.y, self.start, self._dealt = y, start, deal(y)
+        room = aligned(STATES * SEGMENTS + WORK[0] * WORK[1])
+        self._state = room[: STATES * SEGMENTS].reshape(STATES, SEGMENTS)
+        self._work = room[STATES * SEGMENTS :].reshape(WORK)
 
+    def maximise(self, theta: Floats, low: Floats, high: Floats, *, score: bool = False) -> Maximum:
+        """Climb from ``theta``.
 
-def evaluate(y: Floats, theta: Floats, start: Floats) -> tuple[float, Floats, Floats]:
-    """The log-likelihood, its gradient and its Hessian."""
-    return _call(y, theta, start, theta, theta, 0, _NOTHING)[1:4]
+        With ``score``, a pass that promises to be the last also does the work of ``at``.
+        """
+        return self._call(theta, low, high, _MAX_STEPS, score)
 
+    def at(self, theta: Floats, *, score: bool = False) -> Maximum:
+        """One pass. With ``score`` it finds the variances and the outer product of the scores."""
+        return self._call(theta, theta, theta, 0, score)
 
-def outer_product(y: Floats, theta: Floats, start: Floats) -> tuple[Floats, Floats]:
-    """Of the scores. With it come the variances, and last that of the next return."""
-    variances = np.empty(y.size + 1)
-    return cast(Floats, _call(y, theta, start, theta, theta, 0, variances).outer), variances
-
-
-def _call(
-    y: Floats,
-    theta: Floats,
-    start: Floats,
-    low: Floats,
-    high: Floats,
-    steps: int,
-    variances: Floats,
-) -> Maximum:
-    """All three go through one compiled function, so that the likelihood is compiled once."""
-    size = theta.size
-    best, room = np.empty((size + 2, size)), np.empty((3 * size + 6, size))
-    room[0], work = theta, np.empty(WORK)
-    value, converged, scored = _climb(y, start, low, high, steps, variances, best, room, work)
-    return Maximum(best[0], value, best[1], best[2:], converged, room[-size:] if scored else None)
+    def _call(self, theta: Floats, low: Floats, high: Floats, steps: int, score: bool) -> Maximum:
+        """Both go through one compiled function, so that the likelihood is compiled once."""
+        size, n = theta.size, self.y.size
+        best, room = np.empty((size + 2, size)), np.empty((3 * size + 6, size))
+        room[0], variances = theta, np.empty(self._dealt.size) if score else _NOTHING
+        value, converged, scored = _climb(
+            self._dealt, n, self.start, low, high, steps, variances, best, room, self._state, self._work
+        )
+        extras = (room[-size:], collect(variances, n)) if scored else (_NOTHING, _NOTHING)
+        return Maximum(best[0], value, best[1], best[2:], converged, *extras)
 
 
 @compiled
 def _climb(
     y: Floats,
+    n: int,
     start: Floats,
     low: Floats,
     high: Floats,
@@ -76,6 +73,7 @@ def _climb(
     variances: Floats,
     best: Floats,
     room: Floats,
+    state: Floats,
     work: Floats,
 ) -> tuple[float, bool, bool]:
     """The value, whether it is a top, and whether the variances and the outer product are its own.
@@ -86,13 +84,13 @@ def _climb(
     size = low.size
     point, floor, scratch = room[0], room[size + 2], room[size + 3 :]
     gradient, hessian, outer, scored = room[1], room[2 : size + 2], room[2 * size + 6 :], False
-    value, slope, damping, noise = 0.0, 0.0, 0.0, 1e-14 * y.size
+    value, slope, damping, noise = 0.0, 0.0, 0.0, 1e-14 * n
     for steps in range(most_steps + 1):
         better = False
         if slope >= 0:
             last = slope < _NEARLY if steps else most_steps == 0
             wanted = variances[: variances.size if last else 0]
-            new_value = one_pass(y, point, start, gradient, hessian, work, wanted, outer)
+            new_value = one_pass(y, n, point, start, gradient, hessian, state, work, wanted, outer)
             better = steps == 0 or new_value >= value + 1e-4 * slope - noise
             scored = better and wanted.size > 0
             if better:

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from garchlib._arguments import Floats
-from garchlib.estimation.garch.newton import Maximum, maximise, outer_product
+from garchlib.estimation.garch.newton import Maximum, Surface
 from garchlib.estimation.sample import NU_RANGE
 
 # For returns scaled to variance 1.
@@ -42,28 +42,27 @@ def bounds(*, student: bool, with_mean: bool, leverage: bool = False) -> tuple[F
     )
 
 
-def search(y: Floats, start: Floats, low: Floats, high: Floats) -> tuple[Maximum, Floats, Floats]:
-    """The highest maximum found for the standardised returns ``y``.
-
-    With it come the outer product of its scores, and its variances.
-    """
-    eta, leverage = 1 / 7 if high[4] else 0.0, low.size > 5
+def search(surface: Surface, low: Floats, high: Floats) -> Maximum:
+    """The highest maximum found for standardised returns, with its scores and its variances."""
+    y, eta, leverage = surface.y, 1 / 7 if high[4] else 0.0, low.size > 5
 
     def start_at(*theta: float, tilt: float) -> Floats:
-        point = np.array([*theta, theta[2] * (1 + tilt)] if leverage else theta)
-        point[2] *= 1 - tilt
-        return point
+        if leverage:
+            theta = *theta[:2], theta[2] * (1 - tilt), *theta[3:], theta[2] * (1 + tilt)
+        return np.array(theta)
 
     def climb(*theta: float, tilt: float = 0.0) -> Maximum:
-        return maximise(y, start_at(*theta, tilt=tilt), start, low, high)
+        return surface.maximise(start_at(*theta, tilt=tilt), low, high)
 
-    variances: Floats = np.empty(y.size + 1)
+    def scored(top: Maximum) -> Maximum:
+        if top.outer.size:
+            return top
+        return surface.at(top.theta, score=True)._replace(converged=top.converged)
+
     first = start_at(0.0, *_STARTS[0], eta, tilt=0.5 * leverage)
-    best = maximise(y, first, start, low, high, variances)
-    if (outer := best.outer) is None:
-        outer, variances = outer_product(y, best.theta, start)
-    if _beyond_doubt(y, best, variances[:-1], low, high):
-        return best, outer, variances
+    best = scored(surface.maximise(first, low, high, score=True))
+    if _beyond_doubt(y, best, low, high):
+        return best
 
     rivals = [climb(0.0, *point, eta) for point in _STARTS[1:]]
     if eta:
@@ -84,21 +83,21 @@ def search(y: Floats, start: Floats, low: Floats, high: Floats) -> tuple[Maximum
             ]
     if leverage:
         # From the symmetric maximum, so that no likelihood ratio is negative, and from each edge.
-        plain = search(y, start, *bounds(student=bool(eta), with_mean=bool(high[0])))[0].theta
+        plain = search(surface, *bounds(student=bool(eta), with_mean=bool(high[0]))).theta
         starts = [plain.tolist(), *([0.0, *point, eta] for point in _STARTS if point[1])]
         rivals += [climb(*plain), *(climb(*x, tilt=tilt) for x in starts for tilt in (-1, 1))]
     for rival in rivals:
         if rival.value > best.value + (1e-7 if best.converged else -1e-7):
             best = rival
-    return best, *outer_product(y, best.theta, start)
+    return scored(best)
 
 
-def _beyond_doubt(y: Floats, top: Maximum, variances: Floats, low: Floats, high: Floats) -> bool:
+def _beyond_doubt(y: Floats, top: Maximum, low: Floats, high: Floats) -> bool:
     """Whether volatility clusters so clearly that no other maximum can compete."""
-    theta = top.theta.tolist()
+    theta, variances = top.theta.tolist(), top.variances[:-1]
     # In a GJR, news of one sign may have no effect: that is a result like any other.
     news = max(theta[2], theta[-1]) if len(theta) > 5 else theta[2]
-    inside = 0 < news < high[2] and all(low[i] < theta[i] < high[i] for i in (1, 3))
+    inside = 0 < news < high[2] and low[1] < theta[1] < high[1] and low[3] < theta[3] < high[3]
     if not (top.converged and inside):
         return False
     # About twice what the moving variance gains over a constant one, against what the largest

@@ -17,7 +17,7 @@ from garchlib._arguments import Floats
 from garchlib._compile import compiled, inner
 from garchlib.horizon.lattice.extent import DEAD
 from garchlib.horizon.lattice.interpolation import POINTS
-from garchlib.horizon.lattice.lanes import LANES, add_product, load, repeat, store
+from garchlib._lanes import LANES, add_product, load, repeat, store
 
 
 def characteristic_function(

@@ -16,7 +16,7 @@ from garchlib._arguments import Floats
 from garchlib._compile import compiled, inner
 from garchlib.horizon.lattice.extent import Scales
 from garchlib.horizon.lattice.interpolation import POINTS, lagrange
-from garchlib.horizon.lattice.lanes import LANES, add_product, load, repeat, store
+from garchlib._lanes import LANES, add_product, load, repeat, store
 from garchlib.innovations import Discrete, Innovation
 from garchlib.models.steps.base import ModelStep
 

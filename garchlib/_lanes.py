@@ -1,0 +1,173 @@
+"""Eight numbers at a time, held in the processor's vector registers.
+
+numba cannot vectorise a recursion by itself, and does short rows badly: it stores each partial
+sum, and tests at every row whether the arrays overlap. Each function here says in NumPy what its
+compiled form does. Lanes can also be added, subtracted, multiplied and divided, by lanes or by a
+number. The arrays are contiguous. An index counts from the start, and is checked only where numba
+checks its own, as under ``NUMBA_BOUNDSCHECK=1``.
+"""
+
+import operator
+from collections.abc import Callable
+from functools import partial, wraps
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from garchlib._arguments import Floats
+
+LANES, HALF = 8, 4
+
+
+
+class _Lanes(types.Type):
+    """numba's name for a vector, which LLVM splits to suit the processor."""
+
+    def __init__(self, width: int) -> None:
+        super().__init__(f"lanes{width}")
+        self.vector = ir.VectorType(ir.DoubleType(), width)
+
+
+@register_model(_Lanes)
+class _InRegisters(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+        super().__init__(manager, lanes, lanes.vector)  # type: ignore[no-untyped-call]
+
+
+def aligned(size: int) -> Floats:
+    """An empty array in which no block of lanes straddles two lines of the processor's cache."""
+    room = np.empty(size + LANES)
+    start = -room.ctypes.data // 8 % LANES
+    return room[start : start + size]
+
+
+def repeat(value: float) -> Floats:
+    return np.full(LANES, value)
+
+
+def load(array: Floats, at: int | tuple[int, ...]) -> Floats:
+    return _window(array, at, LANES).copy()
+
+
+def load_half(array: Floats, at: int | tuple[int, ...]) -> Floats:
+    """For a loop that holds so many vectors that whole ones would not fit the registers."""
+    return _window(array, at, HALF).copy()
+
+
+def store(array: Floats, at: int | tuple[int, ...], lanes: Floats) -> None:
+    _window(array, at, lanes.size)[:] = lanes
+
+
+def if_negative(test: Floats, then: Floats | float, otherwise: Floats | float) -> Floats:
+    return np.where(test < 0, then, otherwise)
+
+
+def _window(array: Floats, at: int | tuple[int, ...], width: int) -> Floats:
+    *line, start = at if isinstance(at, tuple) else (at,)
+    window: Floats = array[tuple(line)][start : start + width]
+    return window
+
+
+def _address(context: Any, builder: Any, kinds: Any, vector: Any, array: Any, at: Any) -> Any:
+    field = context.data_model_manager[kinds[0]].get_field_position
+    places = cgutils.unpack_tuple(builder, at) if isinstance(kinds[1], types.BaseTuple) else [at]
+    offset = None
+    for axis, place in enumerate(places):
+        size = builder.extract_value(array, [field("shape"), axis])
+        if context.enable_boundscheck:
+            reach = vector.count - 1 if axis == len(places) - 1 else 0
+            for end in (place, builder.add(place, place.type(reach))):
+                cgutils.do_boundscheck(context, builder, end, size)
+        offset = builder.add(builder.mul(offset, size), place) if axis else place
+    first = builder.gep(builder.extract_value(array, field("data")), [offset])
+    return builder.bitcast(first, vector.as_pointer())
+
+
+def _spread(builder: Any, value: Any, vector: Any) -> Any:
+    """A number in every lane. Lanes stay as they are."""
+    if value.type == vector:
+        return value
+    first = builder.insert_element(vector(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vector.count)(None))
+
+
+def _repeat(context: Any, builder: Any, signature: Any, value: Any) -> Any:
+    return _spread(builder, value, signature.return_type.vector)
+
+
+def _load(context: Any, builder: Any, signature: Any, *place: Any) -> Any:
+    vector = signature.return_type.vector
+    return builder.load(_address(context, builder, signature.args, vector, *place), align=8)
+
+
+def _store(context: Any, builder: Any, signature: Any, array: Any, at: Any, lanes: Any) -> Any:
+    builder.store(lanes, _address(context, builder, signature.args, lanes.type, array, at), align=8)
+    return context.get_dummy_value()
+
+
+def _if_negative(context: Any, builder: Any, signature: Any, test: Any, *choices: Any) -> Any:
+    negative = builder.fcmp_ordered("<", test, test.type(None))
+    return builder.select(negative, *(_spread(builder, x, test.type) for x in choices))
+
+
+def _combine(instruction: str, context: Any, builder: Any, signature: Any, *operands: Any) -> Any:
+    lanes = (_spread(builder, x, signature.return_type.vector) for x in operands)
+    return getattr(builder, instruction)(*lanes, flags=["contract"])
+
+
+def _place(result: Any, array: Any, at: Any, *lanes: Any) -> Any:
+    """The signature of a load or a store, or None if the arguments do not suit."""
+    suits = (
+        isinstance(array, types.Array)
+        and (array.layout, array.dtype) == ("C", types.float64)
+        and array.ndim == (len(at) if isinstance(at, types.BaseTuple) else 1)
+        and all(isinstance(kind, _Lanes) for kind in lanes)
+    )
+    if not suits:
+        return None
+    index = types.UniTuple(types.intp, array.ndim) if array.ndim > 1 else types.intp
+    return result(array, index, *lanes)
+
+
+def _on_lanes(*kinds: Any) -> Any:
+    """The signature of an operation on numbers and on lanes of one width, or else None."""
+    others = {kind for kind in kinds if not isinstance(kind, types.Number)}
+    if len(others) == 1 and isinstance(lanes := others.pop(), _Lanes):
+        return lanes(*(kind if kind == lanes else types.float64 for kind in kinds))
+    return None
+
+
+def _compile_as(
+    function: Callable[..., Any], typing: Callable[..., Any], emit: Callable[..., Any], *uses: Any
+) -> None:
+    """Where compiled code calls ``function``, put the instructions that ``emit`` writes."""
+
+    @wraps(function)
+    def typer(*kinds: Any) -> Any:
+        return typing(*kinds)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(context, builder, signature, *values)
+
+    type_callable(function)(lambda context: typer)
+    for kinds in uses or [(types.VarArg(types.Any),)]:
+        lower_builtin(function, *kinds)(lower)
+
+
+_compile_as(repeat, lambda _: _Lanes(LANES)(types.float64), _repeat)
+_compile_as(load, partial(_place, _Lanes(LANES)), _load)
+_compile_as(load_half, partial(_place, _Lanes(HALF)), _load)
+_compile_as(store, partial(_place, types.void), _store)
+_compile_as(if_negative, _on_lanes, _if_negative)
+_PAIRS = (_Lanes, _Lanes), (_Lanes, types.float64), (types.float64, _Lanes)
+for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    for _operator in (getattr(operator, _name), getattr(operator, f"i{_name}")):
+        _compile_as(_operator, _on_lanes, partial(_combine, _instruction), *_PAIRS)
+
+from garchlib._compile import inner
+@inner
+def add_product(t,a,b): return t+a*b

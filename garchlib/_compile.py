@@ -40,7 +40,7 @@ _OPTIONS: dict[str, Any] = {
 _SEAL_BYTES = hashlib.sha256().digest_size
 
 _sources_at_import = cache(compiled_sources)
-event.register("numba:compile", Waiting())  # type: ignore[no-untyped-call]
+event.register("numba:compile", Waiting())
 
 
 def compiled(function: Function) -> Function:
@@ -73,7 +73,7 @@ class _SealedCache(caching.FunctionCache):
     _impl: Any
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)  # type: ignore[no-untyped-call]
+        super().__init__(function)
         self._function = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
         # numba's stamp of the function's own file is taken anew when a module is reloaded.
         own = self._impl.locator.get_source_stamp(), function.__code__.co_firstlineno
@@ -96,12 +96,12 @@ class _SealedCache(caching.FunctionCache):
             if not (unchanged(_sources_at_import()) and self._impl.check_cachable(data)):
                 return
             path = self._path(sig, data.codegen)
-            code = serialize.dumps(self._impl.reduce(data))  # type: ignore[no-untyped-call]
+            code = serialize.dumps(self._impl.reduce(data))
             _write_whole(path, self._seal(path, code) + code)
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         """The name leaves out the sources, so that new code takes the place of the old."""
-        key = self._index_key(signature, codegen)  # type: ignore[no-untyped-call]
+        key = self._index_key(signature, codegen)
         types, processor, (_, closure) = key
         checked = getattr(config, "BOUNDSCHECK", None)
         variant = repr((types, processor, closure, checked, sys.implementation.cache_tag))

@@ -23,7 +23,6 @@ from garchlib._arguments import Floats
 LANES, HALF = 8, 4
 
 
-
 class _Lanes(types.Type):
     """numba's name for a vector, which LLVM splits to suit the processor."""
 
@@ -35,7 +34,7 @@ class _Lanes(types.Type):
 @register_model(_Lanes)
 class _InRegisters(models.PrimitiveModel):
     def __init__(self, manager: Any, lanes: _Lanes) -> None:
-        super().__init__(manager, lanes, lanes.vector)  # type: ignore[no-untyped-call]
+        super().__init__(manager, lanes, lanes.vector)
 
 
 def aligned(size: int) -> Floats:
@@ -167,7 +166,3 @@ _PAIRS = (_Lanes, _Lanes), (_Lanes, types.float64), (types.float64, _Lanes)
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
     for _operator in (getattr(operator, _name), getattr(operator, f"i{_name}")):
         _compile_as(_operator, _on_lanes, partial(_combine, _instruction), *_PAIRS)
-
-from garchlib._compile import inner
-@inner
-def add_product(t,a,b): return t+a*b

@@ -41,11 +41,11 @@ class _Part(_Entry):
     def _finalize_specific(self) -> None:
         # Callers get a copy of the code. The original is declared to exist elsewhere.
         self._finalized = True
-        if self._get_module_for_linking() is not self._final_module:  # type: ignore[no-untyped-call]
+        if self._get_module_for_linking() is not self._final_module:
             for function in self._final_module.functions:
                 if not function.is_declaration:
                     function.linkage = "available_externally"
-        super()._finalize_specific()  # type: ignore[no-untyped-call]
+        super()._finalize_specific()
 
 
 def _options(library: type[_Entry]) -> dict[str, Any]:
@@ -60,7 +60,7 @@ def _options(library: type[_Entry]) -> dict[str, Any]:
         def compile_extra(self, function: Any) -> Any:
             self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
             self.state.library.enable_object_caching()
-            return super().compile_extra(function)  # type: ignore[no-untyped-call]
+            return super().compile_extra(function)
 
     return {"pipeline_class": Pipeline}
 

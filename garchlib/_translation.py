@@ -8,8 +8,9 @@ Everything else takes numba's own way, and the meaning is the same.
 import operator
 from typing import Any
 
-from numba.core import cgutils, lowering, typed_passes, types, typing
+from numba.core import cgutils, lowering, typed_passes, types
 from numba.core.compiler_machinery import register_pass
+from numba.core.typing.templates import signature as signature_of
 
 _BEATS: dict[Any, Any] = {min: operator.lt, max: operator.gt}
 _BUILT_IN = ("_operator", "builtins", "math")
@@ -53,19 +54,19 @@ class _TypingContext:
         if keywords or getattr(key, "__module__", None) not in _BUILT_IN:
             return self._context.resolve_function_type(function, kinds, keywords)
         if key is operator.getitem and _is_element(*kinds):
-            return typing.signature(kinds[0].dtype, *kinds)
+            return signature_of(kinds[0].dtype, *kinds)
         if key is operator.getitem and isinstance(kinds[0], types.UniTuple):
             kinds = kinds[0], types.unliteral(kinds[1])
         plain = tuple(map(types.unliteral, kinds)) if _numbers(kinds) else tuple(kinds)
         if _is_extreme(function, plain):
-            return typing.signature(self._context.unify_types(*plain), *plain)
+            return signature_of(self._context.unify_types(*plain), *plain)
         if (key, plain) not in _known_signatures:
             _known_signatures[key, plain] = self._context.resolve_function_type(function, plain, {})
         return _known_signatures[key, plain]
 
     def resolve_setitem(self, array: Any, index: Any, value: Any) -> Any:
         if _is_element(array, index) and array.mutable and _numbers([value]):
-            return typing.signature(types.none, array, index, array.dtype)
+            return signature_of(types.none, array, index, array.dtype)
         return self._context.resolve_setitem(array, index, value)
 
 
@@ -109,7 +110,7 @@ class _Writer(lowering.Lower):
         if not _is_extreme(function, signature.args):
             return super()._lower_call_normal(function, node, signature)
         kind = signature.return_type
-        comparison = _BEATS[function.typing_key], typing.signature(types.boolean, kind, kind)
+        comparison = _BEATS[function.typing_key], signature_of(types.boolean, kind, kind)
         beats = self.context.get_function(*comparison)
         best, *others = (self._read(variable, kind) for variable in node.args)
         for other in others:

@@ -19,7 +19,7 @@ LAYERS = [
     "estimation tails datasets",
     "horizon aggregation data",
     "models",
-    "innovations _series",
+    "innovations _lanes _series",
     "_arguments _compile _dates",
     "errors _pipeline _sources _waiting __version__",
     "_translation",

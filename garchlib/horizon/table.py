@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from garchlib._arguments import Floats
 from garchlib._compile import compiled, inner
+from garchlib._lanes import LANES, load, repeat, store
 from garchlib.horizon.lattice.interpolation import POINTS, lagrange
-from garchlib._lanes import LANES, add_product, load, repeat, store
 
 PDF, CDF, PPF, SHORTFALL = range(4)
 
@@ -62,13 +62,11 @@ def _row(values: Floats, position: float, nodes: Floats, floor: float, row: Floa
         lagrange(position - first, ends)
     for line in range(6):
         quantity, side = divmod(line, 2)
-        target = table[quantity, side * size :]
         for j in range(0, size, LANES):
             at, total = min(j, size - LANES), repeat(0.0)  # The last lanes overlap those before.
             for k in range(count):
-                source = load(values[first + k, quantity, side], at)
-                total = add_product(total, repeat(ends[k]), source)
-            store(target, at, total)
+                total += ends[k] * load(values, (first + k, quantity, side, at))
+            store(row, (4 + quantity, side * size + at), total)
     for side in range(2):
         tails = table[0, side * size :]
         tail, last = 1 - table[0, 0] if side else 1.0, 0

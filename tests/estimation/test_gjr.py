@@ -109,7 +109,9 @@ def test_the_standard_errors_are_those_of_arch(name):
 @pytest.mark.parametrize(("sign", "words"), [(1, "only falls"), (-1, "only rises")])
 def test_an_edge_is_a_finding_from_one_climb(sign, words, name, monkeypatch):
     climbs, climb = [], newton.Surface.maximise
-    monkeypatch.setattr(newton.Surface, "maximise", lambda *x, **k: climbs.append(x) or climb(*x, **k))
+    monkeypatch.setattr(
+        newton.Surface, "maximise", lambda *x, **k: climbs.append(x) or climb(*x, **k)
+    )
     fit = gl.fit(sign * SP500, innovation=name, volatility="gjr", warn=False)
     assert min(fit.model.alpha, fit.model.alpha + fit.model.leverage) == 0
     assert len(climbs) == 1

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import garchlib as gl
-from garchlib.horizon.lattice import lanes, recursion, tabulate
+from garchlib.horizon.lattice import recursion, tabulate
 
 MODELS = [
     gl.Garch(0.02, 0.1, 0.88),
@@ -53,20 +53,6 @@ def test_the_lanes_add_up_to_the_plain_sums(model, compiled, monkeypatch):
     expected = by_definition(*calls[0])
     real, imaginary = next(solve(*calls[0]))[:, : expected.shape[0], : expected.shape[1]]
     np.testing.assert_allclose(real + 1j * imaginary, expected, rtol=0, atol=3 * recursion.DEAD)
-
-
-@pytest.mark.parametrize("at", [-1, 3, 10])
-def test_bounds_checks_cover_the_lanes(at):
-    @numba.njit(boundscheck=True)
-    def copy(array, source, target):
-        lanes.store(array, target, lanes.load(array, source))
-
-    array = np.arange(30.0)[10:20]
-    copy(array, 2, 0)
-    assert array.tolist() == [*range(12, 20), 18, 19]
-    for source, target in ((at, 0), (0, at)):
-        with pytest.raises(IndexError):
-            copy(array, source, target)
 
 
 def test_a_variance_that_doubles_stays_within_the_arrays(monkeypatch):

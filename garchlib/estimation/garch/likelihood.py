@@ -18,7 +18,16 @@ import numpy as np
 from garchlib._arguments import Floats
 from garchlib._compile import compiled, inner
 from garchlib._lanes import LANES, load_half, store
-from garchlib.estimation.garch.segments import (SEGMENTS, STATES, advance, begin, collect, deal, first_state, of_a_fall)
+from garchlib.estimation.garch.segments import (
+    SEGMENTS,
+    STATES,
+    advance,
+    begin,
+    collect,
+    deal,
+    first_state,
+    of_a_fall,
+)
 from garchlib.models.steps.factor import FactorStep
 
 _BLOCK = 128
@@ -194,9 +203,9 @@ def one_pass(
 ) -> float:
     """The log-likelihood. Its derivatives are written into ``gradient`` and ``hessian``.
 
-    ``y`` holds ``total`` returns, dealt out. If there is room in ``variances``, the pass finds those
-    too, in the same places, and puts the outer product of the scores into ``outer``. ``work`` has
-    the shape ``WORK``.
+    ``y`` holds ``total`` returns, dealt out. If there is room in ``variances``, the pass finds
+    those too, in the same places, and puts the outer product of the scores into ``outer``. ``work``
+    has the shape ``WORK``.
     """
     eta, size, scoring = theta[4], theta.size, variances.size > 0
     path, d, rows = work[:STATES], work[STATES : STATES + 7], work[STATES + 7 :]
@@ -275,7 +284,9 @@ def _whole_path(dealt: Floats, n: int, theta: Floats, start: Floats) -> Floats:
 
 
 @compiled
-def _fill_path(y: Floats, n: int, theta: Floats, start: Floats, state: Floats, path: Floats) -> None:
+def _fill_path(
+    y: Floats, n: int, theta: Floats, start: Floats, state: Floats, path: Floats
+) -> None:
     begin(y, n, theta, start, state, path)
     advance(y, 0, y.size, theta, state, path, 1)
 

@@ -56,7 +56,17 @@ class Surface:
         best, room = np.empty((size + 2, size)), np.empty((3 * size + 6, size))
         room[0], variances = theta, np.empty(self._dealt.size) if score else _NOTHING
         value, converged, scored = _climb(
-            self._dealt, n, self.start, low, high, steps, variances, best, room, self._state, self._work
+            self._dealt,
+            n,
+            self.start,
+            low,
+            high,
+            steps,
+            variances,
+            best,
+            room,
+            self._state,
+            self._work,
         )
         extras = (room[-size:], collect(variances, n)) if scored else (_NOTHING, _NOTHING)
         return Maximum(best[0], value, best[1], best[2:], converged, *extras)

@@ -146,8 +146,12 @@ def advance(
         g, mg, gb = load_half(state, (11, 0)), load_half(state, (12, 0)), load_half(state, (13, 0))
         for t in range(0, count, SEGMENTS):
             at = max(t - skipped, 0)
-            store(path, (11, at), g), store(path, (12, at), mg), store(path, (13, at), gb)
+            store(path, (11, at), g)
+            store(path, (12, at), mg)
+            store(path, (13, at), gb)
             e = load_half(y, first + t) - mu
             fall = if_negative(e, e, 0.0)
             g, mg, gb = fall * fall + beta * g, beta * mg - 2 * fall, g + beta * gb
-        store(state, (11, 0), g), store(state, (12, 0), mg), store(state, (13, 0), gb)
+        store(state, (11, 0), g)
+        store(state, (12, 0), mg)
+        store(state, (13, 0), gb)

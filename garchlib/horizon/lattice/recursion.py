@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from garchlib._arguments import Floats
 from garchlib._compile import compiled, inner
+from garchlib._lanes import LANES, aligned, load, repeat, store
 from garchlib.horizon.lattice.extent import DEAD
 from garchlib.horizon.lattice.interpolation import POINTS
-from garchlib._lanes import LANES, add_product, load, repeat, store
 
 
 def characteristic_function(
@@ -49,19 +49,12 @@ def characteristic_function(
             last[:, : states + LANES] = table.sum(axis=1)
             by_sum = np.ndarray((2, states, columns), buffer=last, strides=(last.strides[0], 8, 8))
             phi, periods = by_sum.copy(), periods - 1
-            room = _aligned(2 * (states + 3 * POINTS + first.size) * LANES)
+            room = aligned(2 * (states + 3 * POINTS + first.size) * LANES)
             work = room[2 * first.size * LANES :], room[: 2 * first.size * LANES]
         _advance(
             phi, table.ravel(), first, weights.ravel(), ceiling, fall, periods, symmetric, *work
         )
         yield phi
-
-
-def _aligned(size: int) -> Floats:
-    """An empty array in which no block of lanes straddles two lines of the processor's cache."""
-    room = np.empty(size + LANES)
-    start = -room.ctypes.data // 8 % LANES
-    return room[start : start + size]
 
 
 @compiled
@@ -88,7 +81,7 @@ def _advance(
         top = limit = min(states - n, ceiling)  # phi is 0 from the row `top` on
         for part in range(2):
             for i in range(height - POINTS):
-                lanes = load(whole[part, i], n) if i < top else repeat(0.0)
+                lanes = load(whole, (part, i, n)) if i < top else repeat(0.0)
                 store(phi, (part * height + POINTS + i) * LANES, lanes)
         for _ in range(periods):
             top, rows = _clear_the_dead(phi, top), first.size
@@ -105,7 +98,7 @@ def _advance(
                 _average(table, n, stride, moved, rows, phi, top)
         for part in range(2):
             for i in range(states):
-                store(whole[part, i], n, load(phi, (part * height + POINTS + i) * LANES))
+                store(whole, (part, i, n), load(phi, (part * height + POINTS + i) * LANES))
 
 
 @inner
@@ -140,9 +133,9 @@ def _map(
         even = odd = repeat(0.0)  # two sums, so that neither waits for the other
         for k in range(0, POINTS, 2):
             a, b = stencils[weight + np.uint64(k)], stencils[weight + np.uint64(k + 1)]
-            even = add_product(even, repeat(a), load(phi, at + k * LANES))
-            odd = add_product(odd, repeat(b), load(phi, at + (k + 1) * LANES))
-        store(out, (target + row) * LANES, add_product(even, repeat(1.0), odd))
+            even += a * load(phi, at + k * LANES)
+            odd += b * load(phi, at + (k + 1) * LANES)
+        store(out, (target + row) * LANES, even + odd)
 
 
 @inner
@@ -157,10 +150,10 @@ def _average(
             weight, value = d * stride + i + n, (i + d) * LANES
             a, b = load(table, weight), load(table, half_table + weight)
             x, y = load(values, value), load(values, half_values + value)
-            rr, ii = add_product(rr, a, x), add_product(ii, b, y)
-            ri, ir = add_product(ri, a, y), add_product(ir, b, x)
-        store(out, (POINTS + i) * LANES, add_product(rr, repeat(-1.0), ii))
-        store(out, out.size // 2 + (POINTS + i) * LANES, add_product(ri, repeat(1.0), ir))
+            rr, ii = rr + a * x, ii + b * y
+            ri, ir = ri + a * y, ir + b * x
+        store(out, (POINTS + i) * LANES, rr - ii)
+        store(out, out.size // 2 + (POINTS + i) * LANES, ri + ir)
 
 
 @inner
@@ -174,9 +167,9 @@ def _average_real(
         x, y = load(values, i * LANES), load(values, (i + 1) * LANES)
         for d in range(min(shifts, rows - i)):
             weight, z = d * stride + i + n, load(values, (i + d + 2) * LANES)
-            first = add_product(first, load(table, weight), x)
-            second = add_product(second, load(table, weight + 1), y)
-            third = add_product(third, load(table, weight + 2), z)
+            first += load(table, weight) * x
+            second += load(table, weight + 1) * y
+            third += load(table, weight + 2) * z
             x, y = y, z
         store(out, (POINTS + i) * LANES, first)
         store(out, (POINTS + i + 1) * LANES, second if i + 1 < top else repeat(0.0))

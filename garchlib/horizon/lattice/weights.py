@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from garchlib._arguments import Floats
 from garchlib._compile import compiled, inner
+from garchlib._lanes import LANES, load, store
 from garchlib.horizon.lattice.extent import Scales
 from garchlib.horizon.lattice.interpolation import POINTS, lagrange
-from garchlib._lanes import LANES, add_product, load, repeat, store
 from garchlib.innovations import Discrete, Innovation
 from garchlib.models.steps.base import ModelStep
 
@@ -182,9 +182,9 @@ def _integrate(
                 a, b = -b, a
         for part in range(parts):
             for d in range(POINTS):
-                row = table[part, rows[panel] + d]
+                row = rows[panel] + d
                 for j in range(0, size, LANES):
-                    total = load(row, j)
+                    total = load(table, (part, row, j))
                     for k in range(_ORDER):
-                        total = add_product(total, repeat(moments[d, k]), load(waves[part, k], j))
-                    store(row, j, total)
+                        total += moments[d, k] * load(waves, (part, k, j))
+                    store(table, (part, row, j), total)

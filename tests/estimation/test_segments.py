@@ -1,0 +1,48 @@
+"""Four segments at once give the states of one plain recursion."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from garchlib.estimation.garch import likelihood, segments
+
+PARAMETERS = m, w, a, b, g = sp.symbols("m w a b g")
+ORDERS = ["", "m", "w", "a", "b", "mm", "ma", "mb", "wb", "ab", "bb", "g", "mg", "gb"]
+START = np.array([1.3, -0.2, 1.0])
+
+
+def derivatives(expression):
+    return [expression.diff(*sp.symbols(list(x))) if x else expression for x in ORDERS]
+
+
+@cache
+def by_sympy():
+    """The first state, and the next as a function of the last, the return and whether it fell."""
+    y, fell, *state = sp.symbols(f"y fell h:{len(ORDERS)}")
+    h = sp.Function("h")(*PARAMETERS)
+    names = dict(zip(derivatives(h), state, strict=True))
+    step = w + (a + g * fell) * (y - m) ** 2 + b * h
+    first = w + (a + g / 2 + b) * (START[0] + m * START[1] + m**2 * START[2])
+    following = [x.xreplace(names) for x in derivatives(step)]
+    return (
+        sp.lambdify(PARAMETERS, derivatives(first)),
+        sp.lambdify([*PARAMETERS, y, fell, *state], following),
+    )
+
+
+@pytest.mark.parametrize("leverage", [None, 0.15])
+@pytest.mark.parametrize("beta", [0.0, 0.3, 0.95, 1.0])
+def test_every_state_at_every_length(beta, leverage):
+    first, following = by_sympy()
+    values = 0.1, 0.05, 0.08, beta, leverage or 0.0
+    theta = np.array([*values[:4], 0.0] + ([values[2] + leverage] if leverage else []))
+    y, states = np.random.default_rng(0).standard_normal(203), [first(*values)]
+    for x in y:
+        states.append(following(*values, x, float(x < values[0]), *states[-1]))
+    expected = np.array(states, dtype=float).T[: 14 if leverage else 11]
+    for n in [*range(1, 18), *range(200, 204)]:
+        path = likelihood._whole_path(segments.deal(y[:n]), n, theta, START)
+        actual = segments.collect(path, n)[: len(expected)]
+        np.testing.assert_allclose(actual, expected[:, : n + 1], rtol=1e-11, atol=1e-11)

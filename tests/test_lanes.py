@@ -1,0 +1,68 @@
+"""Compiled lanes do what NumPy does."""
+
+import numba
+import numpy as np
+import pytest
+
+from garchlib import _lanes as lanes
+from garchlib._compile import compiled
+from garchlib._lanes import HALF, LANES, if_negative, load, load_half, repeat, store
+
+X = np.array([-2.0, -0.5, 0.0, 0.25, 1.0, np.nan, -np.inf, 3.0])
+Y = np.array([4.0, -1.0, 2.0, 0.5, -8.0, 1.0, 2.0, 16.0])
+
+
+def arithmetic(x, y, out):
+    a, b = load(x, 0), load(y, 0)
+    store(out, (0, 0), a + b)
+    store(out, (1, 0), a - b)
+    store(out, (2, 0), a * b)
+    store(out, (3, 0), a / b)
+    store(out, (4, 0), 3 - a / 2.0)
+    store(out, (5, 0), 2 / b * repeat(0.5))
+    store(out, (6, 0), if_negative(a, b, 7.0))
+    a -= b
+    a *= 2
+    store(out, (7, 0), a)
+
+
+def move(source, target):
+    store(target, (1, 2, 3), load_half(source, (2, 1, 5)))
+
+
+@pytest.mark.parametrize("how", [compiled, numba.njit, lambda f: f], ids=["ours", "numba", "not"])
+def test_lanes_compute_and_move_as_arrays_do(how):
+    how(arithmetic)(X, Y, out := np.empty((8, LANES)))
+    expected = [X + Y, X - Y, X * Y, X / Y, 3 - X / 2, 1 / Y, np.where(X < 0, Y, 7), 2 * (X - Y)]
+    np.testing.assert_array_equal(out, expected)
+
+    source, target = np.arange(60.0).reshape(3, 2, 10), np.zeros((2, 4, 9))
+    how(move)(source, target)
+    assert target[1, 2, 3 : 3 + HALF].tolist() == [55, 56, 57, 58]
+    assert np.count_nonzero(target) == HALF
+
+
+@pytest.mark.skipif(numba.config.DISABLE_JIT, reason="needs the compiler")
+@pytest.mark.parametrize("array", [np.ones(16)[::2], np.ones(8, np.float32), np.ones((2, 8))])
+def test_an_array_that_would_be_misread_is_refused(array):
+    with pytest.raises(numba.TypingError):
+        compiled(arithmetic)(array, Y, np.empty((8, LANES)))
+
+
+@pytest.mark.parametrize("at", [(0, -1), (0, 3), (0, 10), (1, 0)])
+def test_bounds_checks_cover_the_lanes(at):
+    @numba.njit(boundscheck=True)
+    def copy(array, source, target):
+        store(array, target, load(array, source))
+
+    array = np.arange(30.0)[None, 10:20]
+    copy(array, (0, 2), (0, 0))
+    assert array[0].tolist() == [*range(12, 20), 18, 19]
+    for source, target in ((at, (0, 0)), ((0, 0), at)):
+        with pytest.raises(IndexError):
+            copy(array, source, target)
+
+
+def test_an_aligned_array_starts_a_line_of_the_cache():
+    arrays = [lanes.aligned(size) for size in range(1, 30)]
+    assert [(x.size, x.ctypes.data % 64) for x in arrays] == [(n, 0) for n in range(1, 30)]

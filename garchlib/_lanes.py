@@ -37,6 +37,13 @@ class _InRegisters(models.PrimitiveModel):
         super().__init__(manager, lanes, lanes.vector)
 
 
+class _Value(np.ndarray):
+    """Uncompiled lanes. As in a register, ``a += b`` changes nothing that has another name."""
+
+    __iadd__, __isub__ = np.ndarray.__add__, np.ndarray.__sub__  # type: ignore[assignment]
+    __imul__, __itruediv__ = np.ndarray.__mul__, np.ndarray.__truediv__  # type: ignore[assignment]
+
+
 def aligned(size: int) -> Floats:
     """An empty array in which no block of lanes straddles two lines of the processor's cache."""
     room = np.empty(size + LANES)
@@ -45,16 +52,16 @@ def aligned(size: int) -> Floats:
 
 
 def repeat(value: float) -> Floats:
-    return np.full(LANES, value)
+    return np.full(LANES, value).view(_Value)
 
 
 def load(array: Floats, at: int | tuple[int, ...]) -> Floats:
-    return _window(array, at, LANES).copy()
+    return _window(array, at, LANES).copy().view(_Value)
 
 
 def load_half(array: Floats, at: int | tuple[int, ...]) -> Floats:
     """For a loop that holds so many vectors that whole ones would not fit the registers."""
-    return _window(array, at, HALF).copy()
+    return _window(array, at, HALF).copy().view(_Value)
 
 
 def store(array: Floats, at: int | tuple[int, ...], lanes: Floats) -> None:
@@ -62,7 +69,7 @@ def store(array: Floats, at: int | tuple[int, ...], lanes: Floats) -> None:
 
 
 def if_negative(test: Floats, then: Floats | float, otherwise: Floats | float) -> Floats:
-    return np.where(test < 0, then, otherwise)
+    return np.where(test < 0, then, otherwise).view(_Value)
 
 
 def _window(array: Floats, at: int | tuple[int, ...], width: int) -> Floats:

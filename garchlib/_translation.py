@@ -26,7 +26,8 @@ def _is_extreme(function: Any, kinds: Any) -> bool:
 
 
 def _parts(index: Any) -> Any:
-    return index.types if isinstance(index, types.BaseTuple) else [index]
+    several: bool = isinstance(index, types.BaseTuple)
+    return index.types if several else [index]
 
 
 def _is_element(array: Any, index: Any) -> bool:

@@ -21,9 +21,12 @@ def arithmetic(x, y, out):
     store(out, (4, 0), 3 - a / 2.0)
     store(out, (5, 0), 2 / b * repeat(0.5))
     store(out, (6, 0), if_negative(a, b, 7.0))
-    a -= b
-    a *= 2
-    store(out, (7, 0), a)
+    c = a
+    c -= b
+    c *= 2
+    c += b
+    c /= 4
+    store(out, (7, 0), c + a)
 
 
 def move(source, target):
@@ -33,7 +36,8 @@ def move(source, target):
 @pytest.mark.parametrize("how", [compiled, numba.njit, lambda f: f], ids=["ours", "numba", "not"])
 def test_lanes_compute_and_move_as_arrays_do(how):
     how(arithmetic)(X, Y, out := np.empty((8, LANES)))
-    expected = [X + Y, X - Y, X * Y, X / Y, 3 - X / 2, 1 / Y, np.where(X < 0, Y, 7), 2 * (X - Y)]
+    expected = [X + Y, X - Y, X * Y, X / Y, 3 - X / 2, 1 / Y, np.where(X < 0, Y, 7)]
+    expected.append((2 * (X - Y) + Y) / 4 + X)
     np.testing.assert_array_equal(out, expected)
 
     source, target = np.arange(60.0).reshape(3, 2, 10), np.zeros((2, 4, 9))

@@ -34,7 +34,7 @@ sphinx:
   config:
     nitpicky: true
     html_show_search_summary: false  # Summaries are fetched, which fails from file://.
-    slow_pages: [chapters/moments/06-backtest, chapters/moments/05-frequency]  # started first
+    slow_pages: [chapters/moments/06-backtest, chapters/moments/05-frequency, chapters/beyond/18-sure]  # started first
     numfig_format: {figure: Figure %s}
     html_context: {default_mode: auto}
     nb_execution_raise_on_error: true

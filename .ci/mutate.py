@@ -22,6 +22,7 @@ MUTATIONS = [
     ("garchlib/estimation/garch/segments.py", "(b + b) + beta * bb", "b + beta * bb", "estimation/test_fit.py"),
     ("garchlib/estimation/garch/segments.py", "2 * slope + beta * bend", "slope + beta * bend", "estimation/test_segments.py"),
     ("garchlib/_translation.py", "builder.add(i, size), i)", "i, i)", "test_translation.py"),
+    ("garchlib/horizon/lattice/weights.py", "5 if square < 0.1", "5 if square < 1.0", "horizon/test_recursion.py"),
     ("garchlib/_lanes.py", 'fcmp_ordered("<"', 'fcmp_ordered("<="', "test_lanes.py"),
     ("chapters/beyond/17-leverage.md", r"= -\ell\sqrt{2/\pi}", r"= \ell\sqrt{2/\pi}", ""),
     ("garchlib/models/egarch.py", "self.alpha + self.leverage, self.alpha - self.leverage", "self.alpha - self.leverage, self.alpha + self.leverage", "models/test_battery.py"),

@@ -7,6 +7,7 @@ number. The arrays are contiguous. An index counts from the start, and is checke
 checks its own, as under ``NUMBA_BOUNDSCHECK=1``.
 """
 
+import ctypes
 import operator
 from collections.abc import Callable
 from functools import partial, wraps
@@ -47,7 +48,7 @@ class _Value(np.ndarray):
 def aligned(size: int) -> Floats:
     """An empty array in which no block of lanes straddles two lines of the processor's cache."""
     room = np.empty(size + LANES)
-    start = -room.ctypes.data // 8 % LANES
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(room.data)) // 8 % LANES
     return room[start : start + size]
 
 

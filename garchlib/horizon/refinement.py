@@ -33,8 +33,9 @@ _TAILS = np.array([1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7])
 _BODY = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
 _PROBES = np.concatenate([_TAILS, 1 - _TAILS, _BODY])
 # The lower and the upper tail at 1%, and then at 0.1%.
-_SHORTFALL_PROBES = [0, _TAILS.size, 1, _TAILS.size + 1]
-_SHORTFALL_LEVELS, _UPPER = _TAILS[:2].repeat(2), np.array([False, True, False, True])
+_SHORTFALL_PROBES = np.array([0, _TAILS.size, 1, _TAILS.size + 1])
+_SHORTFALL_LEVELS, _UPPER = _TAILS[:2].repeat(2), np.array([0.0, 1.0, 0.0, 1.0])
+_SIGNED_LEVELS = (2 * _UPPER - 1) * _SHORTFALL_LEVELS
 # Which of the probes and shortfalls count for the error.
 _AT_ONE_PERCENT = np.r_[_TAILS == 1e-2, _TAILS == 1e-2, _BODY > 0, _SHORTFALL_LEVELS == 1e-2]
 _AT_A_TENTH = np.r_[_TAILS == 1e-3, _TAILS == 1e-3, _BODY < 0, _SHORTFALL_LEVELS == 1e-3]
@@ -208,12 +209,12 @@ def _risk(table: Table, starts: NDArray[np.int64], with_shortfalls: bool) -> Flo
         PPF, np.concatenate([_PROBES] * starts.size), starts.repeat(_PROBES.size)
     )
     quantiles = quantiles.reshape(starts.size, -1)
-    ends = quantiles[:, _SHORTFALL_PROBES]
+    ends = quantiles.take(_SHORTFALL_PROBES, 1)
     if with_shortfalls:
         beyond = table.read(SHORTFALL, ends.ravel(), starts.repeat(4)).reshape(-1, 4)
-        means = 0.0 if table.centres is None else table.centres[starts, None]
+        gaps = ends if table.centres is None else ends - table.centres[starts, None]
         # E(X - q)+ is E(q - X)+ less (q - mean).
-        ends = ends + np.where(_UPPER, beyond - (ends - means), -beyond) / _SHORTFALL_LEVELS
+        ends = ends + (beyond - _UPPER * gaps) / _SIGNED_LEVELS
     return np.concatenate([quantiles, ends], axis=1)
 
 

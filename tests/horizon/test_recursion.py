@@ -1,10 +1,10 @@
 import numba
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import garchlib as gl
-from garchlib.horizon.lattice import recursion, tabulate
+from garchlib.horizon.lattice import recursion, tabulate, weights
 
 MODELS = [
     gl.Garch(0.02, 0.1, 0.88),
@@ -20,17 +20,17 @@ MODELS = [
 ]
 
 
-def by_definition(runs, first, weights, count, ceiling, fall, symmetric):
+def by_definition(runs, first, stencils, count, ceiling, fall, symmetric):
     """The sums in full, with no triangle and no lanes."""
     [(real, imaginary, m)] = runs
     shifts, states = real.shape
     table = np.pad(real + 1j * imaginary, ((0, 0), (0, count)))
     table = table[:, np.add.outer(np.arange(states), np.arange(count))]
-    nodes = np.clip(first[:, None] + np.arange(weights.shape[1]), 0, states)
+    nodes = np.clip(first[:, None] + np.arange(stencils.shape[1]), 0, states)
     table[:, ceiling:] = 0
     phi = table.sum(axis=0)
     for _ in range(m - 1):
-        moved = np.einsum("rk,rkn->rn", weights, np.pad(phi, ((0, 1), (0, 0)))[nodes])
+        moved = np.einsum("rk,rkn->rn", stencils, np.pad(phi, ((0, 1), (0, 0)))[nodes])
         moved = np.pad(moved, ((0, states + shifts), (0, 0)))
         phi = sum(table[d] * moved[d : d + states] for d in range(shifts))
     return phi
@@ -65,6 +65,13 @@ def test_a_variance_that_doubles_stays_within_the_arrays(monkeypatch):
     z = np.linspace(-edge, edge, 100_001)
     second = stats.uniform.cdf((x - z) / np.sqrt(2.1 + 0.1 * z * z), -edge, 2 * edge)
     assert np.trapezoid(second, z) / (2 * edge) == pytest.approx(0.01, rel=1e-3)
+
+
+def test_the_waves_of_a_panel_against_scipy():
+    edges = np.sqrt(0.1), 4.0  # where the method changes
+    for x in [0.0, -2.0, -9.0, *np.geomspace(1e-6, 1e3, 200), *edges, *np.nextafter(edges, [0, 9])]:
+        weights._spherical_bessel(x, out := np.empty(8))
+        np.testing.assert_allclose(out, special.spherical_jn(np.arange(8), x), rtol=0, atol=1e-14)
 
 
 def test_a_start_above_the_lattice_of_a_stock_is_refused():

@@ -144,7 +144,7 @@ def waves_of(process: Process, bounds: Scales, spacing: float, bottom: int) -> W
     lowest_u = math.floor((math.log(LOWEST_U) - bounds.highest / 2) / step)
     states = math.ceil(math.log(cutoff / grip) / step) - lowest_u - bottom
     count = math.ceil((math.log(cutoff) - bounds.surest / 2) / step) - lowest_u
-    s = np.exp((bottom + lowest_u + np.arange(states)) * step)
+    s = np.exp(np.arange(bottom + lowest_u, bottom + lowest_u + states, 1.0) * step)
     return Waves(lowest_u, count, states, s, cutoff if tapered else math.inf)
 
 

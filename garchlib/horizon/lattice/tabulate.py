@@ -40,7 +40,8 @@ def tabulate(
     if row_each:
         first, weights = stencils(positions)
         rows = np.zeros((starts.size, size))
-        rows[np.arange(starts.size)[:, None], first[:, None] + (_STENCIL - lowest_row)] = weights
+        for i, at in enumerate(first.tolist()):
+            rows[i, at - lowest_row : at - lowest_row + POINTS] = weights[i]
     else:
         rows = np.eye(size)
 
@@ -77,7 +78,7 @@ def tabulate(
         centres, phi = np.concatenate(means) if means else None, np.concatenate(kept, axis=1)
         values = invert(phi, spacing / 2, waves.lowest_u, x_range, process.symmetric)
     return Table(
-        nodes=np.exp(fine * np.arange(x_range.start, x_range.stop)),
+        nodes=np.exp(fine * np.arange(x_range.start, x_range.stop, 1.0)),
         values=values,
         positions=np.arange(float(len(values))) if row_each else positions - lowest_row,
         floor=max(1e-8, min(math.exp(-5.4 / spacing), 1e-5)),
@@ -97,7 +98,7 @@ def _mapped(
     step: ModelStep, spacing: float, bottom: int, lowest: int, count: int
 ) -> tuple[NDArray[np.int64], Floats]:
     """The interpolation at the image of ``count`` nodes, from the node ``lowest`` on."""
-    logs = (bottom + lowest + np.arange(count)) * spacing
+    logs = np.arange(bottom + lowest, bottom + lowest + count, 1.0) * spacing
     return stencils(step.map(logs) / spacing - bottom)
 
 

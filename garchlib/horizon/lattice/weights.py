@@ -25,6 +25,14 @@ _ORDER = 8  # Gauss nodes in each panel of z
 _NODES, _WEIGHTS = legendre.leggauss(_ORDER)
 # (2k + 1) P_k at the nodes, a column for each k.
 _LEGENDRE = legendre.legvander(_NODES, _ORDER - 1) * (2 * np.arange(_ORDER) + 1)
+# The series of j_k(x) over its first term, in powers of x², for the two highest orders k.
+_SERIES = np.cumprod(
+    [
+        [1, *(-1 / (2 * n * (2 * n + 2 * k + 1)) for n in range(1, 16))]
+        for k in (_ORDER, _ORDER - 1)
+    ],
+    axis=1,
+)
 _BASE_EDGES = np.sinh(np.arange(-30, 30, 0.25))
 
 
@@ -132,13 +140,9 @@ def _spherical_bessel(x: float, out: Floats) -> None:
             out[k + 1] = (2 * k + 1) / x * out[k] - out[k - 1]
         return
     square, top = x * x, _ORDER - 1
-    upper = lower = upper_term = lower_term = 1.0
-    for n in range(1, 20):
-        upper_term *= -square / (2 * n * (2 * n + 2 * top + 3))
-        lower_term *= -square / (2 * n * (2 * n + 2 * top + 1))
-        upper, lower = upper + upper_term, lower + lower_term
-        if abs(lower_term) < 1e-17:
-            break
+    upper = lower = 0.0
+    for n in range(5 if square < 0.1 else 15, -1, -1):  # What is left out is below 1e-17.
+        upper, lower = upper * square + _SERIES[0, n], lower * square + _SERIES[1, n]
     for k in range(top, -1, -1):
         out[k] = lower
         upper, lower = lower, lower - square * upper / ((2 * k + 1) * (2 * k + 3))

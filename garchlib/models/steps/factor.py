@@ -190,8 +190,8 @@ class FactorStep(ModelStep):
 
     def _steady(self, factor: float, m: int) -> tuple[Floats, Floats]:
         """By period, the logarithms of what is left of the start and of what omega has added."""
-        powers = np.arange(m) * math.log(max(factor, 1e-300))
-        sums = np.concatenate([[-np.inf], np.logaddexp.accumulate(powers[:-1])])
+        powers, sums = np.arange(float(m)) * math.log(max(factor, 1e-300)), np.empty(m)
+        sums[0], sums[1:] = -math.inf, np.logaddexp.accumulate(powers[:-1])
         return powers, sums + self._log_omega
 
     def tail_power(self, law: Innovation) -> float:

@@ -20,7 +20,7 @@ from garchlib._sources import compiled_sources, unchanged
 from garchlib._waiting import Waiting
 
 # The shorter way rests on numba's private methods, so an untried version takes its usual one.
-if (0, 61) <= numba.version_info.short <= (0, 68):
+if (0, 62) <= numba.version_info.short <= (0, 68):
     from garchlib._pipeline import FOR_ENTRIES, FOR_PARTS
 else:
     FOR_ENTRIES = FOR_PARTS = {}

@@ -48,6 +48,7 @@ class _Value(np.ndarray):
 def aligned(size: int) -> Floats:
     """An empty array in which no block of lanes straddles two lines of the processor's cache."""
     room = np.empty(size + LANES)
+    # ``room.ctypes.data`` is the same address, and takes nearly three times as long.
     start = -ctypes.addressof(ctypes.c_char.from_buffer(room.data)) // 8 % LANES
     return room[start : start + size]
 

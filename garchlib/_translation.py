@@ -26,8 +26,7 @@ def _is_extreme(function: Any, kinds: Any) -> bool:
 
 
 def _parts(index: Any) -> Any:
-    several: bool = isinstance(index, types.BaseTuple)
-    return index.types if several else [index]
+    return index.types if isinstance(index, types.BaseTuple) else [index]  # type: ignore[attr-defined]
 
 
 def _is_element(array: Any, index: Any) -> bool:
